@@ -1,6 +1,8 @@
 #include "coder/counting.h"
 
 #include <algorithm>
+#include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "base/bits.h"
@@ -12,24 +14,46 @@
 namespace trelliz {
 namespace {
 
-/// `known(index)` gives the letter to an encoder, and `learned(index, letter)` takes it from a
-/// decoder.
-template <typename RangeCoder, typename Known, typename Learned>
-void code_letters(RangeCoder& coder, std::uint16_t window, const Code& code, const Reads& reads,
-                  Known known, Learned learned) {
-  const LetterTree tree(code, code.order > 0 && code.letters > 4);
-  std::vector<AdaptiveBit> storage(code.contexts() * tree.nodes());
-  walk(code, reads, [=, &coder, counters = storage.data()](const Step& step) {
-    AdaptiveBit* const nodes = &counters[step.context * tree.nodes()];
-    const Letter letter = tree.code(known(step.index), step.recent, [&](auto node, bool bit) {
-      return nodes[node].code(coder, widened(bit), window) != 0;
-    });
-    learned(step.index, letter);
-    return letter;
-  });
-}
+bool asks_repeat(const Code& code) { return code.order > 0 && code.letters > 4; }
 
 // Each loop is a function of its own with all else inlined, so that its coder stays in registers.
+
+/// `letters` are read by an encoder and written by a decoder.
+template <CodeShape kShape, typename RangeCoder, typename Span>
+[[gnu::noinline, gnu::flatten]] RangeCoder code_as(RangeCoder given, std::uint16_t window,
+                                                   const Code& code, const Reads& reads,
+                                                   Span letters) {
+  constexpr bool kEncodes = std::is_same_v<RangeCoder, RangeEncoder>;
+  RangeCoder coder = std::move(given);
+  const LetterTree tree(code, kShape == CodeShape::first_order || asks_repeat(code));
+  std::vector<AdaptiveBit> storage(code.contexts() * tree.nodes());
+  walk_as<kShape>(code, reads, [=, &coder, counters = storage.data()](const Step& step) {
+    AdaptiveBit* const nodes = &counters[step.context * tree.nodes()];
+    const auto decide = [&](std::uint32_t node, bool bit) {
+      // Repeats are common enough for a branch, after which the compiler knows the bit.
+      if (node == 0 && bit) return nodes[0].code(coder, widened(1), window) != 0;
+      return nodes[node].code(coder, widened(bit), window) != 0;
+    };
+    if constexpr (kEncodes) {
+      return tree.code(letters[step.index], step.recent, decide);
+    } else {
+      return letters[step.index] = tree.code(0, step.recent, decide);
+    }
+  });
+  return RangeCoder(std::move(coder));  // Returned by name, it would live in memory.
+}
+
+template <typename RangeCoder, typename Span>
+RangeCoder code_letters(RangeCoder coder, std::uint16_t window, const Code& code,
+                        const Reads& reads, Span letters) {
+  using enum CodeShape;
+  const CodeShape shape = shape_of(code);
+  const auto loop = shape == any ? code_as<any, RangeCoder, Span>
+                    : shape == first_order && asks_repeat(code)
+                        ? code_as<first_order, RangeCoder, Span>
+                        : code_as<no_register, RangeCoder, Span>;
+  return loop(std::move(coder), window, code, reads, letters);
+}
 
 [[gnu::noinline, gnu::flatten]] Bytes encode_bits(std::uint16_t window, const Code& code,
                                                   const Reads& reads,
@@ -59,24 +83,16 @@ bool fits_counting(const Code& code) {
   return code.contexts() << code.letter_width() <= std::size_t{1} << 22;
 }
 
-[[gnu::flatten]] Bytes encode_counting(const LetterCoding& coding, const Code& code,
-                                       const Reads& reads, std::span<const Letter> letters) {
+Bytes encode_counting(const LetterCoding& coding, const Code& code, const Reads& reads,
+                      std::span<const Letter> letters) {
   if (is_plain_binary(code)) return encode_bits(coding.window, code, reads, letters);
-  RangeEncoder coder;
-  code_letters(
-      coder, coding.window, code, reads, [=](std::size_t i) { return letters[i]; },
-      [](std::size_t, Letter) {});
-  return coder.finish();
+  return code_letters(RangeEncoder(), coding.window, code, reads, letters).finish();
 }
 
-[[gnu::flatten]] void decode_counting(const LetterCoding& coding, const Code& code,
-                                      const Reads& reads, ByteView bytes,
-                                      std::span<Letter> letters) {
+void decode_counting(const LetterCoding& coding, const Code& code, const Reads& reads,
+                     ByteView bytes, std::span<Letter> letters) {
   if (is_plain_binary(code)) return decode_bits(coding.window, code, reads, bytes, letters);
-  RangeDecoder coder(bytes);
-  code_letters(
-      coder, coding.window, code, reads, [](std::size_t) { return Letter{0}; },
-      [=](std::size_t i, Letter letter) { letters[i] = letter; });
+  code_letters(RangeDecoder(bytes), coding.window, code, reads, letters);
 }
 
 }  // namespace trelliz

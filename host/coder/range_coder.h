@@ -24,6 +24,12 @@ inline constexpr Probability kMaxProbability = (1U << kProbabilityBits) - 1;
 /// The range has 64 bits and is refilled 32 at a time, so the branch that refills it is rare.
 inline constexpr std::uint64_t kLeastRange = std::uint64_t{1} << 32;
 
+/// The part of the range that one share gets. `scale` is at most 2^31 over the total of the shares,
+/// which is below 2^25. It spares the coder a slow division.
+constexpr std::uint64_t unit_of(std::uint64_t range, std::uint32_t scale) {
+  return static_cast<std::uint64_t>(static_cast<unsigned __int128>(range) * scale >> 31);
+}
+
 class RangeEncoder {
  public:
   bool code(bool bit, Probability one) { return code_wide(widened(bit), one) != 0; }
@@ -36,10 +42,9 @@ class RangeEncoder {
     return bit;
   }
 
-  /// Codes a choice that has `size` of `total` shares, from share `start` on. `total` is below
-  /// 2^25.
-  void put(std::uint32_t start, std::uint32_t size, std::uint32_t total) {
-    const std::uint64_t unit = range_ / total;
+  /// Codes a choice that has `size` shares, from share `start` on. See unit_of for `scale`.
+  void put(std::uint32_t start, std::uint32_t size, std::uint32_t scale) {
+    const std::uint64_t unit = unit_of(range_, scale);
     raise_low(unit * start);
     range_ = unit * size;
     refill();
@@ -109,13 +114,14 @@ class RangeDecoder {
     return bit;
   }
 
-  /// One of the shares of the choice that RangeEncoder::put coded. Call `take` next.
-  [[nodiscard]] std::uint32_t point_within(std::uint32_t total) const {
-    return std::min<std::uint64_t>(offset_ / (range_ / total), total - 1);
+  /// One of the shares of the choice that RangeEncoder::put coded, or in damaged bytes perhaps one
+  /// past them all. Call `take` next.
+  [[nodiscard]] std::uint64_t point(std::uint32_t scale) const {
+    return offset_ / unit_of(range_, scale);
   }
 
-  void take(std::uint32_t start, std::uint32_t size, std::uint32_t total) {
-    const std::uint64_t unit = range_ / total;
+  void take(std::uint32_t start, std::uint32_t size, std::uint32_t scale) {
+    const std::uint64_t unit = unit_of(range_, scale);
     offset_ -= unit * start;
     range_ = unit * size;
     refill();

@@ -95,13 +95,27 @@ struct Step {
   std::size_t context = 0;
 };
 
-/// `walk`, for a code that may have a register, or is known to have none.
-template <bool kCoded, typename Visit>
+/// What the compiler may assume of a code.
+enum class CodeShape {
+  any,
+  no_register,
+  first_order,  ///< No register and no motifs, and a history of one letter: most short reads.
+};
+
+inline CodeShape shape_of(const Code& code) {
+  if (code.coded.length > 0) return CodeShape::any;
+  return code.order == 1 && !code.by_motif ? CodeShape::first_order : CodeShape::no_register;
+}
+
+/// `walk`, for a code of this shape.
+template <CodeShape kShape, typename Visit>
 [[gnu::always_inline]] inline void walk_as(const Code& code, const Reads& reads, Visit&& visit) {
+  constexpr bool kCoded = kShape == CodeShape::any;
+  constexpr bool kFirstOrder = kShape == CodeShape::first_order;
   const RegisterMachine machine(code.coded);
   const std::uint8_t* const classes = code.position_classes.data();
   const std::uint32_t last_position = code.position_classes.size() - 1;
-  const Motif* const motifs = code.by_motif ? reads.motifs().data() : nullptr;
+  const Motif* const motifs = !kFirstOrder && code.by_motif ? reads.motifs().data() : nullptr;
   const std::size_t letters = code.letters;
   const std::size_t histories = code.histories();
   const std::size_t class_bits = kCoded ? code.coded.class_bits() : 0;
@@ -109,7 +123,7 @@ template <bool kCoded, typename Visit>
   const std::uint32_t tick_rate = code.coded.tick_rate;
   const int width = code.letter_width();
   const int oldest_shift = width * code.order;
-  const bool last_letter_only = code.order == 1;
+  const bool last_letter_only = kFirstOrder || code.order == 1;
 
   std::uint64_t recent = 0;
   std::size_t history = 0;
@@ -141,8 +155,8 @@ template <bool kCoded, typename Visit>
 /// Calls `letter = visit(step)` for each letter in turn.
 template <typename Visit>
 void walk(const Code& code, const Reads& reads, Visit visit) {
-  if (code.coded.length > 0) return walk_as<true>(code, reads, visit);
-  walk_as<false>(code, reads, visit);
+  if (shape_of(code) == CodeShape::any) return walk_as<CodeShape::any>(code, reads, visit);
+  walk_as<CodeShape::no_register>(code, reads, visit);
 }
 
 }  // namespace trelliz
