@@ -70,25 +70,16 @@ struct Kernels {
   template <std::size_t kSize>
   struct PickedCoefficients {
     HWY_INLINE PickedCoefficients(const LaneStep<Metric>& step, const SiblingGroup& group)
-        : menus(step.class_menus + group.first_coefficient * kMaxPickedClasses) {
-      const Vector classes = LoadU(d, step.classes);
-      const Vector bytes =
-          Add(Mul(And(classes, Set(d, kSide - 1)), Set(d, 0x0202)), Set(d, 0x0100));
-      const auto is_upper = TestBit(classes, Set(d, kSide));
-      const Vector nothing = Set(d, 0x8080);
-      lower_bytes = IfThenElse(is_upper, nothing, bytes);
-      upper_bytes = IfThenElse(is_upper, bytes, nothing);
-    }
+        : menus(step.class_menus + group.first_coefficient * kMaxPickedClasses),
+          bytes(Add(Mul(LoadU(d, step.classes), Set(d, 0x0202)), Set(d, 0x0100))) {}
 
     [[nodiscard]] HWY_INLINE Vector of(std::size_t choice, std::size_t sibling) const {
       const Metric* const menu = menus + (choice * kSize + sibling) * kMaxPickedClasses;
-      return Or(TableLookupBytesOr0(LoadDup128(d, menu), lower_bytes),
-                TableLookupBytesOr0(LoadDup128(d, menu + kSide), upper_bytes));
+      return TableLookupBytes(LoadDup128(d, menu), bytes);
     }
 
     const Metric* menus;
-    Vector lower_bytes;
-    Vector upper_bytes;
+    Vector bytes;  ///< Where in a menu each lane's two are.
   };
 
   /// And where each lane has its own.
@@ -169,7 +160,7 @@ struct Kernels {
           new_metric(best[i], Load(d, step.distortions + sibling.label_slot), constants);
       Vector choice = OrAnd(best_run[i], best[i], constants.choice_mask);
       if constexpr (sizeof(Metric) == 2) {
-        choice = IfThenElse(Eq(metric, constants.ceiling), Set(d, kCut), choice);
+        choice = Or(choice, VecFromMask(d, Eq(metric, constants.ceiling)));  // Ones are kCut.
       }
       Store(metric, d, step.after + sibling.state_slot);
       StoreU(TruncateTo(bytes, choice), bytes, step.decisions + sibling.state_slot);

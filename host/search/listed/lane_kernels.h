@@ -28,8 +28,8 @@ inline constexpr std::size_t kMaxSiblings = 6;
 /// Costs are transposed in squares of this many bytes a side.
 inline constexpr std::size_t kSquareBytes = 16;
 
-/// With 16-bit metrics, two shuffles pick among so many classes.
-inline constexpr std::size_t kMaxPickedClasses = 16;
+/// With 16-bit metrics, one shuffle picks among so many classes.
+inline constexpr std::size_t kMaxPickedClasses = 8;
 
 /// Lanes take turns to read and write this many steps, since each has its own place in memory.
 inline constexpr std::size_t kTileSteps = 32;

@@ -13,6 +13,10 @@ namespace {
 constexpr std::size_t kSampleSymbols = std::size_t{1} << 19;
 constexpr std::size_t kLeastReads = 32;
 
+/// More would gain under 0.1%, and the search picks among so few by one shuffle.
+constexpr std::size_t kMotifClasses = 8;
+static_assert(kMotifClasses <= kMaxMotifClasses);
+
 /// Storing the motifs' classes takes half a byte for each.
 constexpr double kMotifTableBits = 4 * kMotifs;
 
@@ -77,7 +81,7 @@ class Classifier {
     std::ranges::sort(groups, {}, [](const Group& group) {
       return std::pair(mean_trend(group), group.places.front());
     });
-    merge_neighbours(groups, /*alone=*/0, std::min(limit, kMaxMotifClasses));
+    merge_neighbours(groups, /*alone=*/0, std::min(limit, kMotifClasses));
     if (saving_bits(groups) - share_ * kMotifTableBits <= best_saving_) return;
     best_ = {classes_of(groups, kMotifs), /*by_motif=*/true};
   }
