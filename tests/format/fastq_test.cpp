@@ -124,6 +124,33 @@ TEST(Fastq, EndsAChunkAtTheFirstRecordPastItsSize) {
   EXPECT_EQ(chunks[0].read_lengths.size(), kChunkBytes / read.size() + 1);
 }
 
+TEST(Fastq, EndsAChunkWhereBothTheTitlesAndTheScoresChange) {
+  constexpr std::size_t kReads = 6000;
+  // Each `#` in a title becomes a digit of the read's number.
+  const auto reads = [](std::string title, std::string_view score) {
+    std::string text;
+    const std::size_t first = title.find('#');
+    for (std::size_t i = 0; i < kReads; ++i) {
+      title.replace(first, 4, fmt::format("{:04}", i));
+      text += fmt::format("@{}\n{}\n+\n{}\n", title, repeated("A", 100), repeated(score, 100));
+    }
+    return text;
+  };
+  const auto sizes = [](const std::string& text) {
+    std::vector<std::size_t> counts;
+    for (const Chunk& chunk : read_checked(text, Format::fastq)) {
+      counts.push_back(chunk.read_lengths.size());
+    }
+    return counts;
+  };
+  const std::string first = reads("SRR1.####", "I");
+  EXPECT_THAT(sizes(first + reads("SRR2.####", "5")), ElementsAre(kReads, kReads));
+  EXPECT_THAT(sizes(reads("b5b5####-9341", "5") + first), ElementsAre(kReads, kReads));
+  EXPECT_THAT(sizes(first + reads("SRR2.####", "I")), ElementsAre(2 * kReads));
+  EXPECT_THAT(sizes(first + reads("SRR1.####", "5")), ElementsAre(2 * kReads));
+  EXPECT_THAT(sizes(first + kRead), ElementsAre(kReads + 1));
+}
+
 TEST(Fastq, EndsAChunkOfTinyRecordsAtItsLimitOnReads) {
   const std::vector<Chunk> chunks =
       read_checked(repeated("@\n+\n", fastq::kMaxChunkReads + 1), Format::fastq);

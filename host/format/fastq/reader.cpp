@@ -10,6 +10,7 @@
 #include "format/alphabet.h"
 #include "format/excerpt.h"
 #include "format/fastq/fastq.h"
+#include "format/fastq/instrument_watch.h"
 #include "format/fastq/offset.h"
 #include "format/text/encoding.h"
 #include "io/memory.h"
@@ -69,9 +70,11 @@ class FastqCutter final : public Cutter {
       // Pages that stay unused cost nothing, and growing would copy.
       for (Bytes* part : {&names_, &bases_, &qualities_}) part->reserve(kChunkBytes / 2);
     }
+    InstrumentWatch watch;
     while (input_.position() - start < kChunkBytes && layout_.view().size() < kChunkBytes &&
            read_lengths_.size() < kMaxChunkReads) {
-      if (!read_record_or_blank_line()) break;
+      if (instrument_changes(watch, input_.position() - start) || !read_record_or_blank_line())
+        break;
     }
 
     Chunk chunk{.symbols = symbols_from_bytes(std::exchange(qualities_, {}), -kLowestCharacter),
@@ -94,6 +97,14 @@ class FastqCutter final : public Cutter {
     if (phred_offset_ != 64 || !is_lossy_) return;
     first.warnings.emplace_back(
         "the scores look like Phred+64, and are read so; --phred-offset settles it");
+  }
+
+  bool instrument_changes(InstrumentWatch& watch, std::uint64_t position) {
+    if (window_.size() < InstrumentWatch::kTitleBytes) window_ = text_of(input_.peek(kWindowBytes));
+    if (!watch.title_changes(window_, position)) return false;
+    window_ = text_of(input_.peek(InstrumentWatch::kSteadyBytes));
+    // A short end would not repay a frame of its own.
+    return window_.size() == InstrumentWatch::kSteadyBytes && scores_change(qualities_, window_);
   }
 
   /// False at the end of the input.
