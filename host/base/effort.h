@@ -49,7 +49,6 @@ struct Effort {
   int log_measurement_sample;  ///< Transforms compete on this many values.
   int other_transforms;        ///< How many are tried beside the likeliest and none at all.
   bool tries_tucker;
-  int price_moves;   ///< How far the climb to the best price of a bit may go.
   int context_taps;  ///< Neighbours whose sizes the coder weighs.
   bool predicts_signs;
   int slab_slack;  ///< Per cent of its distortion that a large array may leave unused, to save

@@ -30,9 +30,7 @@ inline constexpr auto kTaps = std::to_array<Tap>({
     {kNoBand,  0, -1, -1}, {kNoBand,  0, -1, 1}, {2, 0, 0, 0}, {3, 0, 0, 0},
     {kNoBand,  0, -2,  0}, {kNoBand, -2,  0, 0}, {4, 0, 0, 0}, {5, 0, 0, 0},
     {kNoBand, -1,  0, -1}, {kNoBand, -1,  0, 1}, {6, 0, 0, 0}, {7, 0, 0, 0},
-    {kNoBand, -1, -1,  0}, {kNoBand, -1,  1, 0}, {0, 0, 0, 1}, {1, 0, 0, 1},
-    {kNoBand,  0, -1, -2}, {kNoBand,  0, -1, 2}, {0, 0, 1, 0}, {1, 0, 1, 0},
-    {kNoBand,  0, -2, -1}, {kNoBand,  0, -2, 1}, {0, 0, 0,-1}, {1, 0, 0,-1}});
+    {kNoBand, -1, -1,  0}, {kNoBand, -1,  1, 0}, {0, 0, 0, 1}, {1, 0, 0, 1}});
 // clang-format on
 
 /// The terms of the expected size, in the order of their weights.

@@ -11,7 +11,10 @@
 namespace trelliz {
 namespace {
 
-constexpr std::size_t kExamples = 12000;
+/// A fit sees a quarter of the levels, within these limits. Where most are 0, fewer would move the
+/// size by a per cent or two by chance.
+constexpr std::size_t kLeastExamples = 12000;
+constexpr std::size_t kMostExamples = 48000;
 constexpr std::size_t kExampleRun = 48;
 constexpr std::size_t kWarmUp = 48;  ///< Levels before a run that set its recent sizes.
 constexpr int kRounds = 10;
@@ -62,8 +65,9 @@ Examples examples_of(std::span<const Band> bands, std::span<const Level> levels,
   Examples examples;
   // Multiples of the golden ratio spread the runs evenly, however soon there are enough.
   const std::size_t places = divide_up(levels.size(), kExampleRun);
+  const std::size_t wanted = std::clamp(levels.size() / 4, kLeastExamples, kMostExamples);
   for (std::size_t n = 0;
-       n < std::min<std::size_t>(places, 1 << 14) && examples.sizes.size() < kExamples; ++n) {
+       n < std::min<std::size_t>(places, 1 << 14) && examples.sizes.size() < wanted; ++n) {
     const Run run = map.run_at((n * 0x9E3779B9 & 0xFFFFFFFF) * levels.size() >> 32, kExampleRun);
     if (!sizes[run.band].is_empty) examples.add(map, run, taps);
   }

@@ -55,7 +55,7 @@ class QuantiserDraft final : public Draft {
     if (step > classified_step_ * kStaleClasses || step * kStaleClasses < classified_step_) {
       classify_by_rounding();
     }
-    prices_.emplace(model_.counts, spacing_, slope / model_.slope / model_.bit_price,
+    prices_.emplace(model_.counts, spacing_, slope / model_.slope / kBitPrice,
                     trellis_.carried->largest, spectrum_.coefficients, classes_);
     return trellis_;
   }

@@ -78,22 +78,14 @@ class Designs {
       if (choice.make(volume) && choice.make(signal_.sample(trials_.sample()).volume))
         enter(choice);
     }
-    // The bases are learnt from the whole frame, and cannot be judged on boxes of it.
-    if (&signal_.sample(trials_.sample()) == &signal_.frame() && effort.tries_tucker &&
-        slowest_axis(volume) < 2 && std::ranges::max(volume) <= kMaxTuckerLength) {
+    if (signal_.tries_tucker()) {
       const auto step = static_cast<double>(2 * best_->spacing().step);
       const Bases bases =
           learn_bases(signal_.frame().values(signal_.frame().scale, 0), volume, step);
       if (is_affordable(bases, volume))
         enter({Kind::tucker, 0, std::make_shared<const Bases>(bases)});
     }
-    if (signal_.is_bound_alone()) {
-      // Where most coefficients are zero, errors stay small, and the step can be many times longer.
-      climb(12, [](QuantiserModel& model, double factor) { model.slope /= factor * factor; });
-    } else {
-      climb(effort.price_moves,
-            [](QuantiserModel& model, double factor) { model.bit_price *= factor; });
-    }
+    if (signal_.is_bound_alone()) choose_step();
   }
 
  private:
@@ -114,14 +106,14 @@ class Designs {
     return won;
   }
 
-  /// Changes the best design in either direction, up to `most` times, while that gains.
-  template <typename Change>
-  void climb(int most, Change change) {
+  /// Where most coefficients are zero, errors stay small, and the step can be many times longer.
+  void choose_step() {
+    constexpr int kMostMoves = 12;
     for (const double factor : {1.2, 1 / 1.2}) {
       int moves = 0;
-      for (; moves < most; ++moves) {
+      for (; moves < kMostMoves; ++moves) {
         QuantiserModel model = *best_;
-        change(model, factor);
+        model.slope /= factor * factor;
         if (!contend(model)) break;
       }
       if (moves > 0) return;
@@ -161,7 +153,7 @@ std::unique_ptr<Draft> QuantiserModel::draft(SampleSize sample) {
 Schedule QuantiserModel::schedule(const Effort& effort) const {
   // The coder's priors are close, so prices settle at once.
   return {.frame_passes = signal.is_hurried() ? 1 : effort.quantiser_passes,
-          .log_largest_sample = effort.log_measurement_sample};
+          .log_largest_sample = signal.trial_sample(effort).log_size};
 }
 
 void QuantiserModel::aim(Point point, const Objective& objective) {
@@ -190,7 +182,6 @@ void QuantiserModel::try_full_size(Trials& trials) const {
   for (const Kind kind : {Kind::wavelet, Kind::packet}) {
     QuantiserModel twin(signal, {kind});
     twin.slope = slope;
-    twin.bit_price = bit_price;
     enter(twin);
   }
 }
@@ -207,7 +198,7 @@ QuantiserCode QuantiserModel::code() const {
 }
 
 void QuantiserModel::set_step(double step) {
-  slope = is_l1(signal) ? kL1StepFactor / (bit_price * step) : 1 / (bit_price * step * step);
+  slope = is_l1(signal) ? kL1StepFactor / (kBitPrice * step) : 1 / (kBitPrice * step * step);
 }
 
 void QuantiserModel::start(SampleSize sample, Target goal) {
@@ -247,7 +238,7 @@ double QuantiserModel::side_rate() const {
 
 double QuantiserModel::step() const {
   const double ideal =
-      is_l1(signal) ? kL1StepFactor / (bit_price * slope) : 1 / std::sqrt(bit_price * slope);
+      is_l1(signal) ? kL1StepFactor / (kBitPrice * slope) : 1 / std::sqrt(kBitPrice * slope);
   return std::clamp(ideal, portable_exp2(kFinestStep), portable_exp2(kCoarsestStep));
 }
 

@@ -11,6 +11,10 @@
 
 namespace trelliz {
 
+/// The squared error, in squared steps, that one bit is worth. With the slope, it sets the step.
+/// From 0.25 to 0.36, sizes differ by less than trials on a sample can tell.
+inline constexpr double kBitPrice = 0.3;
+
 void try_quantisers(const MeasurementSignal& signal, Trials& trials);
 
 class QuantiserModel final : public Model {
@@ -22,8 +26,6 @@ class QuantiserModel final : public Model {
 
   // The design.
   TransformChoice transform;
-  /// The squared error, in squared steps, that one bit is worth. With the slope, it sets the step.
-  double bit_price = 0.3;
   int register_bits;
 
   // The coefficients.

@@ -55,11 +55,13 @@ LevelPrices::LevelPrices(const LevelCensus::Counts& counts, const LevelSpacing& 
   }
   const double scale = largest / kDearestBits;
   for (SizeClass size_class = 0; size_class <= kFirstSplitClass; ++size_class) {
+    const auto* const needs = &is_needed[size_class * kEntries];
+    if (std::find(needs, needs + kEntries, 1) == needs + kEntries) continue;
     const std::array bits = {index_bits(counts, size_class, 0), index_bits(counts, size_class, 1)};
     for (std::int64_t entry = 0; entry < kEntries; ++entry) {
       const double size = (static_cast<double>(entry) + 0.5) / (1 << kFractionBits);
       const std::size_t place = size_class * kEntries + entry;
-      if (is_needed[place] == 0) continue;
+      if (needs[entry] == 0) continue;
       std::array<double, kKinds> least{kInfinity, kInfinity, kInfinity, kInfinity};
       for (unsigned half = 0; half < 2; ++half) {
         // The two indices around the coefficient, and the one below them, which may be cheaper.

@@ -8,6 +8,7 @@
 #include "base/stopwatch.h"
 #include "families/measurements/context_fit.h"
 #include "families/measurements/model.h"
+#include "transform/tucker.h"
 
 namespace trelliz {
 namespace {
@@ -82,6 +83,11 @@ const Field& MeasurementSignal::sample(SampleSize size) const {
 
 int MeasurementSignal::register_bits() const {
   return settings_.k.value_or(settings_.effort.quantiser_register_bits);
+}
+
+bool MeasurementSignal::tries_tucker() const {
+  return settings_.effort.tries_tucker && slowest_axis(frame_.volume) < 2 &&
+         std::ranges::max(frame_.volume) <= kMaxTuckerLength;
 }
 
 double MeasurementSignal::fixed_rate() const {

@@ -28,7 +28,8 @@ class MeasurementSignal final : public Signal {
   [[nodiscard]] Objective objective() const override;
   [[nodiscard]] std::vector<Family> families() const override;
   [[nodiscard]] SampleSize trial_sample(const Effort& effort) const override {
-    return {effort.log_measurement_sample};
+    // Tucker bases are learnt from the whole frame, and cannot be judged on boxes of it.
+    return tries_tucker() ? kWholeFrame : SampleSize{effort.log_measurement_sample};
   }
 
   /// Without loss, or under a bound alone by prediction and plain rounding.
@@ -44,6 +45,7 @@ class MeasurementSignal final : public Signal {
   [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] StageSeconds& seconds() const { return seconds_; }
   [[nodiscard]] int register_bits() const;
+  [[nodiscard]] bool tries_tucker() const;
 
   /// Whether this is a slab of a large array, whose user would not wait for the last half per cent.
   [[nodiscard]] bool is_hurried() const {
