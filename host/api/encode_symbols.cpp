@@ -78,7 +78,8 @@ Distortion::Source distortion_source(const Chunk& chunk, const Allowance& allowa
 
 Encoded encode_symbols(const Chunk& chunk, const Allowance& allowance, const Options& options,
                        Search& search, EncodedFrame& frame) {
-  const Settings settings = settings_for(options, allowance.purpose);
+  Settings settings = settings_for(options, allowance.purpose);
+  settings.follows_frames = allowance.number > 0;
   Sequence sequence = sequence_of(chunk, allowance.purpose);
   if (allowance.target.kind == Target::Kind::lossless || chunk.size() == 0) {
     return encode_exactly(std::move(sequence), chunk.symbols.values, settings, frame.seconds);

@@ -9,6 +9,8 @@ namespace {
 /// The share of a budget that may stay unused, where time has no weight and where it has all.
 constexpr double kTolerance = 0.005;
 constexpr double kTimedTolerance = 0.015;
+/// Each step codes the whole frame again, so after each, this much more may stay unused.
+constexpr double kToleranceGrowth = 0.004;
 constexpr int kSteps = 8;
 
 }  // namespace
@@ -22,18 +24,19 @@ void RateSteering::offer(Encoded result) {
 }
 
 bool RateSteering::close_in(Encoded first, const Steer& steer) {
-  const double aim = budget_bits_ * (1 - tolerance_ / 2);
   double bits = first.bits();
   double distortion = first.distortion;
   double slope = first.slope;
   bool fitted = bits <= budget_bits_;
   offer(std::move(first));
   for (int step = 0; step < kSteps && !arrived(bits); ++step) {
+    tolerance_ = std::min(tolerance_ + kToleranceGrowth, kTimedTolerance);
+    const double aim = budget_bits_ * (1 - tolerance_ / 2);
     // A stream grows by whole bytes, so a small excess needs a push that grows with each try.
     const double excess = bits > aim ? std::max(bits - aim, 8.0 * (step + 1)) : bits - aim;
     std::optional<Encoded> next = steer(distortion + excess / slope);
     const double secant = next ? (bits - next->bits()) / (next->distortion - distortion) : 0;
-    slope = std::clamp(secant, slope / 3, slope * 3);
+    slope = std::clamp(secant, slope / 6, slope * 3);
     if (!next) continue;
     bits = next->bits();
     distortion = next->distortion;

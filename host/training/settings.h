@@ -21,6 +21,8 @@ struct Settings {
   Coder coder;
   /// Whether the user left the method open, so that a result without a search may win too.
   bool method_is_open;
+  /// Whether other frames came first, so that the input is large however short this one is.
+  bool follows_frames = false;
 
   /// False where the user asked for the first coefficients as they are, with no trials.
   [[nodiscard]] bool iterates() const { return coefficients == Coefficients::iterate; }

@@ -38,6 +38,8 @@ void Training::run_trials() {
   winners_.clear();
   for (const Family& family : signal_.families()) {
     Trials trials(objective_, settings_, search_, signal_.trial_sample(effort()));
+    for (const Fit& winner : winners_)
+      trials.rival_score = std::min(trials.rival_score, winner.score);
     family(trials);
     if (!trials.leader().model) continue;
     winners_.push_back(trials.take_leader());

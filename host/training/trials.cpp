@@ -10,6 +10,9 @@ namespace {
 /// the score. A trellis of 1,000 branches must then be 1.5% better than a tiny one.
 constexpr double kBranchCharge = 1.5e-5;
 
+/// The best lattice step gains up to about a quarter over the first.
+constexpr double kFarBehind = 0.3;
+
 }  // namespace
 
 double with_time_charge(double score, const Model& model, const Objective& objective) {
@@ -27,6 +30,11 @@ Trials::Trials(const Objective& objective, const Settings& settings, Search& sea
       rounds_(rounds),
       work_left_(std::ldexp(1, settings.effort.log_trial_work)) {}
 
+bool Trials::is_far_behind() const {
+  const double scale = objective_.scale_of(rival_score, leader_.model->slope);
+  return settings_.effort.weighs_time && leader_.score - rival_score > kFarBehind * scale;
+}
+
 bool Trials::enter(std::unique_ptr<Model> model, double margin) {
   int rounds = rounds_.value_or(model->schedule(settings_.effort).trial_rounds);
   // Rounds that the caller has fixed are few, and a user who names the trellis accepts its cost.
@@ -41,6 +49,12 @@ bool Trials::enter(std::unique_ptr<Model> model, double margin) {
   if (leader_.model &&
       leader_.score - fit.score <= margin * objective_.scale_of(fit.score, fit.model->slope))
     return false;
+  // A rate goes on falling for many rounds, so the first model knows the slope better than
+  // find_slope did.
+  if (!leader_.model && objective_.goal.kind == Target::Kind::rate) {
+    const double octaves = objective_.miss(fit.point) / objective_.elasticity(fit.model->slope);
+    slope = Objective::raised(fit.model->slope, std::clamp(octaves, -0.5, 0.5));
+  }
   leader_ = std::move(fit);
   return true;
 }

@@ -23,6 +23,12 @@ class Trials {
   /// The slope at which new models should start. At first it is a rough guess.
   double slope;
 
+  /// The best score of the families that were tried before.
+  double rival_score = kInfinity;
+
+  /// Whether the leader trails them by more than small changes to its design could make up.
+  [[nodiscard]] bool is_far_behind() const;
+
   [[nodiscard]] const Objective& objective() const { return objective_; }
   [[nodiscard]] SampleSize sample() const { return sample_; }
 

@@ -225,6 +225,20 @@ TEST(Samples, ComeFromAllOverTheSequence) {
   }
 }
 
+TEST(Samples, HoldTheirShareOfRoughReads) {
+  // A tenth of the reads are noise. By chance, a sample of 50 would have 5 of them give or take 2.
+  for (std::uint64_t seed = 0; seed < 10; ++seed) {
+    Random random(seed);
+    Sequence sequence{Letters(500000), std::vector<std::uint32_t>(5000, 100)};
+    for (std::size_t read = 0; read < 5000; ++read) {
+      if (random.below(10) > 0) continue;
+      for (std::size_t i = 0; i < 100; ++i) sequence.symbols[100 * read + i] = 1 + random.below(40);
+    }
+    const Sequence sample = sample_of(sequence, 5000, 1024);
+    EXPECT_EQ(std::ranges::count(sample.symbols, 0), 4500) << seed;
+  }
+}
+
 TEST(Matrix, WithoutLabelsRefersToTheFirstFramesValues) {
   const Metric metric{Metric::Kind::matrix, {.rows = {{0, 1, 2}, {3, 0, 4}, {5, 6, 0}}}};
   const Distortion later(metric, std::nullopt, {{20, 30}, 0, 255, {10, 20, 30}});

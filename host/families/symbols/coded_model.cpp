@@ -36,6 +36,12 @@ std::vector<float> with_classes(const std::vector<float>& plain, const std::vect
   return result;
 }
 
+/// Where time has its full weight, four states do: eight would save 1% and take a third longer.
+int listed_register(const SymbolSignal& signal) {
+  const int bits = signal.settings.effort.listed_register_bits;
+  return signal.objective().time_weight < 1 ? bits : std::min(bits, 2);
+}
+
 }  // namespace
 
 std::unique_ptr<SymbolModel> CodedModel::with_register(std::unique_ptr<CodedModel> model) {
@@ -50,7 +56,7 @@ std::unique_ptr<SymbolModel> CodedModel::with_register(std::unique_ptr<CodedMode
   // The register is cleared for each read, so on short reads a long one would never fill.
   const bool long_reads = source.size() >= source.reads.size() * 1024;
   const int bits = is_shift_register(code) && long_reads ? model->longest_register()
-                                                         : settings.effort.listed_register_bits;
+                                                         : listed_register(model->signal());
   if (bits < 2 && !settings.trellis) return nullptr;
   model->set_register(std::max(bits, 2));
   while (code.coded.length > 2 && !is_shift_register(code) && !model->is_affordable()) {

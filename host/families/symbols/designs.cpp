@@ -42,7 +42,7 @@ class Climb {
     }
     tried_.emplace_back(first->book.alphabet, first->book.code);
     trials_.enter(ready_for_trial(std::move(first), trials_));
-    if (best_.step) choose_step();
+    if (best_.step && !trials_.is_far_behind()) choose_step();
     choose_order({order + 1, space_.orders.end()});
   }
 
@@ -77,12 +77,18 @@ class Climb {
   std::unique_ptr<SymbolModel> first_model() {
     const double safe_slope = trials_.slope;
     const Design design = make(best_, safe_slope)->design;
-    trials_.find_slope([&](double slope) -> std::unique_ptr<Model> {
+    const auto allowed = [&](double slope) {
       std::unique_ptr<SymbolModel> model = make(design, slope);
+      return model && (space_.is_required || model->is_affordable()) ? std::move(model) : nullptr;
+    };
+    trials_.find_slope([&](double slope) -> std::unique_ptr<Model> {
+      std::unique_ptr<SymbolModel> model = allowed(slope);
       return model ? ready_for_trial(std::move(model), trials_) : nullptr;
     });
     // A steeper slope has a finer lattice, which can pass the limits.
-    while (!make(design, trials_.slope)) trials_.slope = std::max(safe_slope, trials_.slope / 1.2);
+    while (!allowed(trials_.slope) && trials_.slope != safe_slope) {
+      trials_.slope = std::max(safe_slope, trials_.slope / 1.2);
+    }
     return make(design, trials_.slope);
   }
 
@@ -99,6 +105,9 @@ class Climb {
     const double margin = design.order < best_.order ? -kDesignMargin : kDesignMargin;
     std::unique_ptr<SymbolModel> model = space_.make(design, trials_.slope);
     if (!model || !is_new(model->book)) return false;
+    // A source with fewer symbols than the model has coefficients cannot fill a longer history.
+    if (design.order > best_.order && model->book.code.cells() > signal_.source.size())
+      return false;
     const bool won = try_model(std::move(model), margin, trials_);
     if (won) best_ = design;
     return won;

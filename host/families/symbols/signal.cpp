@@ -96,7 +96,7 @@ SymbolSignal::SymbolSignal(const Sequence& symbols, const Distortion& metric,
       objective_{.size = source.size(),
                  .counts_errors = distortion.kind() == Metric::Kind::hamming,
                  .is_whole = distortion.is_whole(),
-                 .time_weight = time_weight(source, source.size(), settings.effort)} {
+                 .time_weight = time_weight(source, source.size(), settings)} {
   const Stopwatch stopwatch;
   const std::vector<Value>& values = distortion.source().values;
   const std::vector<double> shares = shares_of(source, values.size());

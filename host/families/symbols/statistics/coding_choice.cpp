@@ -31,7 +31,7 @@ struct TimedTerms {
   double bits;       ///< It must save so many a letter,
   double most_gain;  ///< and is not tried if that is a larger share than it gains on any reads.
 };
-constexpr TimedTerms kSoftmaxTerms{0.015, 0.06};
+constexpr TimedTerms kSoftmaxTerms{0.015, 0.05};
 constexpr TimedTerms kMixingTerms{0.03, 0.015};
 
 /// More letters than this make more decisions and fill more contexts, so they get a larger mixer.
@@ -123,8 +123,10 @@ LetterCoding softmax(const Code& code, bool has_reads, std::size_t size, const E
 }
 
 /// The codings that the settings allow, the fastest first.
-std::vector<LetterCoding> codings(const Code& code, bool has_reads, std::size_t size,
+std::vector<LetterCoding> codings(const Code& code, const Sequence& letters,
                                   const Settings& settings) {
+  const bool has_reads = letters.reads.size() > 1;
+  const std::size_t size = letters.size();
   if (settings.coder == Coder::two_part) return {{Method::two_part}};
   if (settings.coder == Coder::lz) return {{Method::lz}};
   std::vector<LetterCoding> result;
@@ -232,27 +234,42 @@ void tune_inputs(Contest& contest, const std::vector<MixerInput>& contexts) {
   }
 }
 
+/// The bits per letter of `full_size` letters like these, under two of the allowed codings.
+struct Projection {
+  double fastest;
+  double best;
+};
+
+Projection project(const Code& code, const Sequence& letters, std::size_t full_size,
+                   const Settings& settings) {
+  const std::vector<LetterCoding> allowed = codings(code, letters, settings);
+  Contest contest(code, letters, full_size, allowed.front());
+  const double fastest = contest.bits();
+  try_slower(contest, allowed, time_weight(letters, full_size, settings));
+  return {fastest, contest.bits()};
+}
+
 }  // namespace
 
-double time_weight(const Sequence& source, std::size_t full_size, const Effort& effort) {
-  if (!effort.weighs_time || source.reads.size() < 2) return 0;
+double time_weight(const Sequence& source, std::size_t full_size, const Settings& settings) {
+  if (!settings.effort.weighs_time || source.reads.size() < 2) return 0;
+  if (settings.follows_frames) return 1;
   return std::min(static_cast<double>(full_size) * 0x1p-23, 1.0);
 }
 
 LetterCoding choose_coding(const Code& code, const Sequence& letters, const Settings& settings) {
-  const bool has_reads = letters.reads.size() > 1;
-  const std::vector<LetterCoding> allowed = codings(code, has_reads, letters.size(), settings);
+  const std::vector<LetterCoding> allowed = codings(code, letters, settings);
   if (allowed.front().coder() != Coder::adaptive || !settings.iterates()) return allowed.front();
 
   // A sample's pieces must start where the register is clear.
   const int log_count = settings.effort.log_coder_sample;
   Sequence sample = sample_of(letters, std::size_t{1} << log_count, code.segment_length);
   Contest contest(code, std::move(sample), letters.size(), allowed.front());
-  try_slower(contest, allowed, time_weight(letters, letters.size(), settings.effort));
+  try_slower(contest, allowed, time_weight(letters, letters.size(), settings));
   if (contest.best().method == Method::counting) {
     contest.enter(with_each(contest.best(), &LetterCoding::window, std::array{255U}), 0.001);
   } else if (settings.effort.tunes_mixer) {
-    tune_inputs(contest, mixer_contexts(code, has_reads));
+    tune_inputs(contest, mixer_contexts(code, letters.reads.size() > 1));
   }
   return contest.best();
 }
@@ -289,24 +306,14 @@ double projected_rate(const Code& code, const Sequence& letters, std::size_t ful
   write_code(code, header);
   const auto full = static_cast<double>(full_size);
   const double header_rate = 8.0 * static_cast<double>(header.view().size() + code.letters) / full;
-  if (code.letters == 1) return header_rate;
-
-  const std::vector<LetterCoding> allowed =
-      codings(code, letters.reads.size() > 1, letters.size(), settings);
-  Contest contest(code, letters, full_size, allowed.front());
-  try_slower(contest, allowed, time_weight(letters, full_size, settings.effort));
-  return contest.bits() + header_rate;
+  return header_rate + (code.letters == 1 ? 0 : project(code, letters, full_size, settings).best);
 }
 
 double share_of_counting(const Code& code, const Sequence& letters, std::size_t full_size,
                          const Settings& settings) {
-  const std::vector<LetterCoding> allowed =
-      codings(code, letters.reads.size() > 1, letters.size(), settings);
-  if (allowed.size() == 1 || code.letters == 1) return 1;
-  Contest contest(code, letters, full_size, allowed.front());
-  const double first = contest.bits();
-  try_slower(contest, allowed, time_weight(letters, full_size, settings.effort));
-  return contest.bits() / first;
+  if (code.letters == 1 || codings(code, letters, settings).size() == 1) return 1;
+  const Projection rates = project(code, letters, full_size, settings);
+  return rates.best / rates.fastest;
 }
 
 }  // namespace trelliz

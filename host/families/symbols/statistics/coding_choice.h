@@ -14,7 +14,7 @@ namespace trelliz {
 /// Objective::time_weight for `full_size` symbols like these. Files of many reads are large, and
 /// their users would rather not wait for the last per cent. The weight grows with the frame, up to
 /// a full one.
-double time_weight(const Sequence& source, std::size_t full_size, const Effort& effort);
+double time_weight(const Sequence& source, std::size_t full_size, const Settings& settings);
 
 /// The best coder that the settings allow for these letters, by trial on a sample of them.
 LetterCoding choose_coding(const Code& code, const Sequence& letters, const Settings& settings);
