@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <vector>
 
 #include "base/fail.h"
 #include "search/checks.h"
@@ -23,13 +24,26 @@ std::span<const std::uint8_t> leading_classes(const Segment& segment) {
   return segment.classes.first(std::max<std::size_t>(listed, 1) - 1);
 }
 
+/// A table with a cost for each branch spares finding the kinds, as long as it stays in the cache.
+constexpr std::size_t kMostSpreadCosts = std::size_t{1} << 17;
+
 class RegisterWalk {
  public:
-  RegisterWalk(const Trellis& trellis, const ShiftRegister& graph)
-      : graph_(graph),
-        class_size_(trellis.symbol_count * graph.kinds()),
-        kind_of_(graph),
-        has_cost_per_branch_(graph.kinds_are_branches() && graph.costs.size() >> 32 == 0) {}
+  /// `steps` is the length of all the paths that it will walk.
+  RegisterWalk(const Trellis& trellis, const ShiftRegister& graph, std::size_t steps)
+      : graph_(graph), class_size_(trellis.symbol_count * graph.kinds()), kind_of_(graph) {
+    const std::size_t rows = graph.costs.size() / graph.kinds();
+    if (graph.kinds_are_branches()) {
+      if (graph.costs.size() >> 32 == 0) branch_costs_ = graph.costs;
+    } else if (rows * graph.branches() <= std::min(steps / 8, kMostSpreadCosts)) {
+      for (std::size_t first = 0; first < graph.costs.size(); first += graph.kinds()) {
+        for (std::uint32_t branch = 0; branch < graph.branches(); ++branch) {
+          spread_.push_back(graph.costs[first + kind_of_(branch)]);
+        }
+      }
+      branch_costs_ = spread_;
+    }
+  }
 
   [[nodiscard]] PathCost cost(const Segment& segment, Path path) const {
     if (path[0] >> 1 != segment.start_state || !branches_join(path, graph_.states() - 1)) {
@@ -60,12 +74,13 @@ class RegisterWalk {
     for (std::size_t step = 0; step < leading.size(); ++step) {
       add(step, &graph_.costs[leading[step] * class_size_]);
     }
-    const Cost* const last = &graph_.costs[segment.class_at(leading.size()) * class_size_];
-    if (has_cost_per_branch_) {
-      add_branch_costs(last, graph_.order + 1, segment.symbols.subspan(leading.size()),
-                       path.subspan(leading.size()), sum);
+    const std::size_t last = segment.class_at(leading.size()) * class_size_;
+    if (branch_costs_.empty()) {
+      const Cost* const costs = &graph_.costs[last];
+      for (std::size_t step = leading.size(); step < path.size(); ++step) add(step, costs);
     } else {
-      for (std::size_t step = leading.size(); step < path.size(); ++step) add(step, last);
+      add_branch_costs(&branch_costs_[last / kinds * graph_.branches()], graph_.order + 1,
+                       segment.symbols.subspan(leading.size()), path.subspan(leading.size()), sum);
     }
     return sum;
   }
@@ -73,7 +88,8 @@ class RegisterWalk {
   const ShiftRegister& graph_;
   std::size_t class_size_;
   KindTable kind_of_;
-  bool has_cost_per_branch_;
+  std::vector<Cost> spread_;
+  std::span<const Cost> branch_costs_;  ///< [class][source symbol][branch], or none.
 };
 
 class ListWalk {
@@ -150,7 +166,7 @@ void check_each(const Walk& walk, std::span<const Segment> segments, const Paths
 void check_paths(const Trellis& trellis, std::span<const Segment> segments, const Paths& paths,
                  std::string_view back_end) {
   if (const auto* graph = std::get_if<ShiftRegister>(&trellis.graph)) {
-    check_each(RegisterWalk(trellis, *graph), segments, paths, back_end);
+    check_each(RegisterWalk(trellis, *graph, paths.branches.size()), segments, paths, back_end);
   } else {
     check_each(ListWalk(std::get<ListedGraph>(trellis.graph)), segments, paths, back_end);
   }

@@ -85,7 +85,8 @@ class QuantiserDraft final : public Draft {
   }
 
   Point refit() override {
-    fit_weights();
+    // The weights from plain rounding are good enough to rank designs by.
+    if (!model_.is_shortened()) fit_weights();
     const Point point = project();
     centre_levels();
     last_measure_.reset();

@@ -51,17 +51,18 @@ bool is_l1(const MeasurementSignal& signal) {
 std::vector<TransformChoice> transforms_for(const Volume& volume, const Effort& effort) {
   const auto axes = 3 - slowest_axis(volume);
   std::vector<TransformChoice> choices = {{axes == 3 ? Kind::packet : Kind::wavelet}, {Kind::none}};
-  // The more axes, the shorter the blocks that make a useful number of bands.
+  // The more axes, the shorter the blocks that make a useful number of bands. With longer ones, a
+  // sample has so few levels in a band that their stored mean would seem to predict them.
   const int log_block = axes == 1 ? 8 : axes == 2 ? 5 : 3;
-  const std::vector<TransformChoice> others = {{axes == 3 ? Kind::wavelet : Kind::packet},
-                                               {Kind::cosine, log_block},
-                                               {Kind::cosine, axes == 1 ? 6 : 4},
-                                               {Kind::planes},
-                                               {Kind::cosine, axes == 1   ? 10
-                                                              : axes == 2 ? 3
-                                                                          : 2},
-                                               {Kind::cosine, axes == 1 ? 4 : 6}};
-  for (const TransformChoice& other : std::span(others).first(effort.other_transforms)) {
+  const int other_log_block = axes == 1 ? 10 : axes == 2 ? 3 : 2;
+  std::vector<TransformChoice> others = {{axes == 3 ? Kind::wavelet : Kind::packet},
+                                         {Kind::cosine, log_block},
+                                         {Kind::cosine, axes == 1 ? 6 : 4},
+                                         {Kind::planes},
+                                         {Kind::cosine, other_log_block}};
+  if (axes == 1) others.push_back({Kind::cosine, 4});
+  others.resize(std::min<std::size_t>(others.size(), effort.other_transforms));
+  for (const TransformChoice& other : others) {
     if (axes > 1 || other.kind == Kind::cosine) choices.push_back(other);
   }
   return choices;
