@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import re
 import shutil
 import socket
 from pathlib import Path
@@ -271,6 +272,19 @@ def test_a_failed_output_is_reported(sam):
         with Path("/dev/full").open("wb") as full:
             options = (*LOSS, *REFERENCE, "--output-format", form, "-c")
             assert b"space" in trelliz("smooth", sam, *options, stdout=full, status=1).stderr
+
+
+@needs_htslib
+def test_each_contig_gets_its_own_md5_sum_whatever_the_order_of_the_reference(sam):
+    contigs = Path("ref.fa").read_text().split(">")[1:]
+    Path("other.fa").write_text(">spare\nACGT\n" + "".join(f">{text}" for text in contigs[::-1]))
+    trelliz("smooth", sam, *LOSS, "--reference=other.fa", "-o", "out.cram")
+
+    def sums(header):
+        return re.findall(rb"SN:(\w+).*M5:(\w+)", header)
+
+    assert sums(samtools("view", "-H", "out.cram")) == sums(samtools("dict", "ref.fa"))
+    trelliz("smooth", "out.cram", *LOSS, *REFERENCE, "-o", "again.bam")
 
 
 @needs_htslib

@@ -59,6 +59,17 @@ TEST(PathCheck, CatchesACostThatIsOffByOne) {
   }
 }
 
+TEST(PathCheck, PricesLongPathsOnACodedRegisterInEachClass) {
+  const Trellis trellis = sample_coded_register(4, 3, {.class_count = 3});
+  const SampleBatch batch = even_batch(trellis, 4, 2000);
+  EXPECT_NO_THROW(LyingSearch([](Paths&) {}).best_paths(trellis, batch.segments));
+  EXPECT_THAT(
+      [&] {
+        LyingSearch([](Paths& paths) { ++paths.costs[3]; }).best_paths(trellis, batch.segments);
+      },
+      fails_with(ErrorKind::device, "that it reported"));
+}
+
 TEST(PathCheck, CatchesAChangeToAnyBranchButTheLastEvenWhenAllAreFree) {
   for (const Trellis& trellis : both_shapes({.largest = 0})) {
     for (std::size_t step = 0; step < 11; ++step) {

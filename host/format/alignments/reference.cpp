@@ -48,8 +48,10 @@ std::optional<Reference> Reference::find(const std::string& given, sam_hdr_t& he
   return Reference(named);
 }
 
+// With CRAM_OPT_REFERENCE, htslib 1.16 would write the header's MD5 sums in the order of the FASTA
+// file, and then try to download a contig by another's sum.
 void Reference::attach(HtsFile& file) const {
-  if (hts_set_opt(file.get(), CRAM_OPT_REFERENCE, path_.c_str()) == 0) return;
+  if (hts_set_fai_filename(file.get(), path_.c_str()) == 0) return;
   fail(ErrorKind::input, "htslib cannot load the reference {}; index it again with samtools faidx",
        path_);
 }
