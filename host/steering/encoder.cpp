@@ -25,6 +25,10 @@ constexpr int kAttempts = 4;
 /// The same designs suit goals that are up to this many times apart.
 constexpr double kSameDesigns = 1.5;
 
+/// Trials aim at most so many times above a rate, and not past this share of the rate without loss.
+constexpr double kMostTrialFactor = 1.15;
+constexpr double kLossyShare = 0.8;
+
 /// Roughly how much of a frame's time has gone after its training, and after its search.
 constexpr double kTrainedShare = 0.15;
 constexpr double kSearchedShare = 0.8;
@@ -78,7 +82,9 @@ class Encoder {
 
   Encoded within_rate(double rate) {
     RateSteering budget(rate * size(), objective_.time_weight);
-    if (signal_.nearest_rate(finalists_sample(settings_.effort)) < 1.25 * rate) {
+    const double nearest_rate = signal_.nearest_rate(finalists_sample(settings_.effort));
+    trial_factor_ = trial_factor(rate, nearest_rate);
+    if (nearest_rate < 1.25 * rate) {
       budget.offer(signal_.nearest());
       if (budget.is_met()) return *budget.take_best();
     }
@@ -145,13 +151,24 @@ class Encoder {
 
   Fit train() {
     const double goal = objective_.goal.value;
+    objective_.goal.value *= trial_factor_;
     if (std::max(goal, goal_of_trials_) < kSameDesigns * std::min(goal, goal_of_trials_)) {
       training_.aim_again();
     } else {
       training_.run_trials();
       goal_of_trials_ = goal;
     }
+    objective_.goal.value = goal;
     return training_.run_final();
+  }
+
+  /// Trials overrate the bits, about as the rough rate of the nearest values overrates their real
+  /// one. So they aim higher, or they would choose a design for far more distortion.
+  [[nodiscard]] double trial_factor(double rate, double nearest_rate) const {
+    if (!is_sampled() || objective_.nearest.rate == kInfinity || rate == 0) return 1;
+    const double factor =
+        std::min(objective_.nearest.rate / nearest_rate, kLossyShare * nearest_rate / rate);
+    return factor > 1 ? std::min(factor, kMostTrialFactor) : 1;
   }
 
   bool steer(Steering& steering, double budget) {
@@ -186,6 +203,7 @@ class Encoder {
   Training training_;
   bool has_trained_ = false;
   double goal_of_trials_ = 0;
+  double trial_factor_ = 1;  ///< By which the goal of trials is multiplied.
 };
 
 }  // namespace

@@ -23,6 +23,9 @@ constexpr double kChordShare = 0.4;
 // tangent's and that of the chord to the curve's end. The further the goal, the nearer the chord.
 double Objective::score(Point point, double slope) const {
   if (goal.kind == Kind::slope) return point.rate + goal.value * point.distortion;
+  // The slope itself changes on the way, and its value at the middle serves. With the tangent's,
+  // the further a point lay from the goal, the better it would look.
+  slope = raised(slope, std::clamp(miss(point) / elasticity(slope) / 2, -1.0, 1.0));
   // A model that is still sliding along the curve can have a slope that no tangent there has.
   if (const double room = constant.distortion - point.distortion; room > 0) {
     slope = std::max(slope, point.rate / room);

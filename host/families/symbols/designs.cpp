@@ -41,8 +41,10 @@ class Climb {
       return trials_.appoint(std::move(first));
     }
     tried_.emplace_back(first->book.alphabet, first->book.code);
+    // Without a register a trial is cheap, and where the levels lie matters most.
+    const bool looks_far = first->book.code.coded.length == 0 && !signal_.objective().is_short();
     trials_.enter(ready_for_trial(std::move(first), trials_));
-    if (best_.step && !trials_.is_far_behind()) choose_step();
+    if (best_.step && !trials_.is_far_behind()) choose_step(looks_far ? 3 : 1);
     choose_order({order + 1, space_.orders.end()});
   }
 
@@ -113,7 +115,8 @@ class Climb {
     return won;
   }
 
-  void choose_step() {
+  /// `reach` multiplies the neighbours that the effort tries.
+  void choose_step(int reach) {
     const Effort& effort = signal_.settings.effort;
     std::array<bool, kSteps.size()> tried{};
     int best = kFirstStep;
@@ -127,7 +130,7 @@ class Climb {
       while (wins(best + move)) best += move;
     }
     // Levels are integers, so the score is ragged, and a worse step can hide a better one.
-    for (int distance = 1; distance <= effort.step_neighbours; ++distance) {
+    for (int distance = 1; distance <= reach * effort.step_neighbours; ++distance) {
       wins(best - distance);
       wins(best + distance);
     }

@@ -77,6 +77,11 @@ Schedule SymbolModel::schedule(const Effort& effort) const {
   if (size().branches <= kCheapBranches && signal_.objective().time_weight < 1) {
     result.final_rounds *= 3;
   }
+  // So do levels take long to find their places, and a fine lattice soon loses most of them.
+  if (design.step && book.code.coded.length == 0 && size().branches <= 2 * kCheapBranches &&
+      !signal_.objective().is_short()) {
+    result.trial_rounds *= 2;
+  }
   return result;
 }
 
