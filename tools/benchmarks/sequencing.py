@@ -16,7 +16,7 @@ from pathlib import Path
 from whole_program import ONE_THREAD, Word, fastest, run
 
 COMPACT = "--metric phred --rate 0.128"
-CAUTIOUS = "--metric phred --rate 0.38"
+CAUTIOUS = "--metric phred --rate 0.4"
 PARTS = 5
 LEAST_CALL_QUALITY = 20
 # The highest score of each of Illumina's eight bins, and the score that it becomes.

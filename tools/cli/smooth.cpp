@@ -103,7 +103,7 @@ Command smooth_command() {
   command.examples = {
       "trelliz smooth in.bam -o out.cram --reference ref.fa --metric phred --rate 0.128",
       "trelliz smooth reads.fastq.gz -o smooth.fastq.gz --distortion 2",
-      "samtools sort -u in.bam | trelliz smooth - --metric phred --rate 0.38 > out.bam",
+      "samtools sort -u in.bam | trelliz smooth - --metric phred --rate 0.4 > out.bam",
   };
   command.checks.emplace_back([&files, &options] {
     if (files.inputs.size() > 1) fail(ErrorKind::usage, "smooth takes one input; run it for each");
