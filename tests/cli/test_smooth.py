@@ -288,6 +288,19 @@ def test_each_contig_gets_its_own_md5_sum_whatever_the_order_of_the_reference(sa
 
 
 @needs_htslib
+def test_a_partial_reference_serves_mapped_and_unmapped_reads_in_turn():
+    bases = write_reference("half.fa", contigs=["one"])["one"]
+    rows = []
+    for i in range(1, 7):
+        place = (0, "one", i, 30, "8M") if i % 2 else (4, "*", 0, 0, "*")
+        rows.append([f"read{i}", *place, "*", 0, 0, bases[i - 1 : i + 7], "IIII55##"])
+    trelliz("smooth", write_sam(rows), *LOSS, "--reference=half.fa", "-o", "out.cram")
+    assert [row[:QUAL] for row in records("out.cram", "-T", "half.fa")] == [
+        [str(field) for field in row[:QUAL]] for row in rows
+    ]
+
+
+@needs_htslib
 def test_a_missing_reference_is_never_downloaded(sam):
     """Every address that htslib could be led to is that of a server of the test's own."""
     with socket.create_server(("127.0.0.1", 0)) as server:

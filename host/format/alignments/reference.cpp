@@ -48,8 +48,6 @@ std::optional<Reference> Reference::find(const std::string& given, sam_hdr_t& he
   return Reference(named);
 }
 
-// With CRAM_OPT_REFERENCE, htslib 1.16 would write the header's MD5 sums in the order of the FASTA
-// file, and then try to download a contig by another's sum.
 void Reference::attach(HtsFile& file) const {
   if (hts_set_fai_filename(file.get(), path_.c_str()) == 0) return;
   fail(ErrorKind::input, "htslib cannot load the reference {}; index it again with samtools faidx",
@@ -81,6 +79,27 @@ void Reference::check_bases(sam_hdr_t& header, int contig) {
     fail(ErrorKind::input,
          "{} is the wrong reference: its {} has the MD5 sum {} and the header's {}; {}", path_,
          excerpt(name), sum, excerpt(*expected), kAdvice);
+  }
+}
+
+void Reference::describe_in(sam_hdr_t& header) {
+  checked_.resize(sam_hdr_nref(&header));
+  for (int contig = 0; contig < sam_hdr_nref(&header); ++contig) {
+    if (!has(header, contig)) continue;
+    const std::string name = sam_hdr_tid2name(&header, contig);
+    const auto set = [&](const char* key, const std::string& value) {
+      if (sam_hdr_update_line(&header, "SQ", "SN", name.c_str(), key, value.c_str(), nullptr) !=
+          0) {
+        fail(ErrorKind::input,
+             "the header's line for {} is malformed; mend it with samtools reheader",
+             excerpt(name));
+      }
+    };
+    if (!contig_field(header, contig, "M5")) {
+      set("M5", md5_of(name.c_str()));
+      checked_[contig] = true;
+    }
+    set("UR", path_);
   }
 }
 

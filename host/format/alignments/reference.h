@@ -33,6 +33,9 @@ class Reference {
   /// contig takes any time.
   void check_bases(sam_hdr_t& header, int contig);
 
+  /// Gives each contig that it has its path, and an MD5 sum if there is none, as CRAM wants them.
+  void describe_in(sam_hdr_t& header);
+
   [[noreturn]] void fail_lacking(const sam_hdr_t& header, int contig) const;
 
  private:

@@ -68,6 +68,7 @@ class AlignmentWriter final : public Writer {
     if (format_ == Format::cram || format_ == Format::bam) file_.use_threads();
     if (sam_hdr_write(file_.get(), header_.get()) != 0) fail_writing();
     if (format_ == Format::cram) file_.forbid_downloads();
+    if (reference_) set(CRAM_OPT_NO_REF, 0);
   }
 
   void add_program(std::string_view text) {
@@ -84,16 +85,14 @@ class AlignmentWriter final : public Writer {
     set(CRAM_OPT_VERSION, options_.cram_version.c_str());
     // This profile brings in fqzcomp, whose contexts see the runs that the search has made.
     set(HTS_OPT_PROFILE, HTS_PROFILE_SMALL);
+    // Left to find the header's MD5 sums, htslib would download a contig that the reference lacks,
+    // or else embed the reference, on which 1.16 can abort. So it gets none until that is written.
+    set(CRAM_OPT_NO_REF, 1);
     reference_ = Reference::find(options_.reference, *header_);
-    if (!reference_) return set(CRAM_OPT_NO_REF, 1);
+    if (!reference_) return;
     reference_->check_lengths(*header_);
+    reference_->describe_in(*header_);
     reference_->attach(file_);
-    for (int contig = 0; contig < sam_hdr_nref(header_.get()); ++contig) {
-      if (reference_->has(*header_, contig) || contig_field(*header_, contig, "M5")) continue;
-      // htslib would fetch this contig from its UR, so as to give it an M5.
-      remove_contig_field(*header_, contig, "UR");
-      warn("the reference lacks contigs of the header, so the CRAM holds a copy of what it covers");
-    }
   }
 
   void write_aligned(const Chunk& chunk) {
