@@ -100,6 +100,12 @@ hFILE* open_handle(HtsFile::Stream& stream, const char* mode) {
   return file;
 }
 
+void remove_contig_field(sam_hdr_t& header, int contig, const char* key) {
+  // A line that repeats the field loses one at a time.
+  while (sam_hdr_remove_tag_id(&header, "SQ", "SN", sam_hdr_tid2name(&header, contig), key) > 0) {
+  }
+}
+
 }  // namespace
 
 void silence_htslib() {
@@ -112,12 +118,6 @@ std::optional<std::string> contig_field(sam_hdr_t& header, int contig, const cha
   if (sam_hdr_find_tag_pos(&header, "SQ", contig, key, &text) == 0) field = ks_c_str(&text);
   ks_free(&text);
   return field;
-}
-
-void remove_contig_field(sam_hdr_t& header, int contig, const char* key) {
-  // A line that repeats the field loses one at a time.
-  while (sam_hdr_remove_tag_id(&header, "SQ", "SN", sam_hdr_tid2name(&header, contig), key) > 0) {
-  }
 }
 
 HtsFile::HtsFile(BufferedReader& input) : stream_(std::make_unique<Stream>()) {

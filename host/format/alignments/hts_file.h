@@ -35,7 +35,6 @@ void silence_htslib();
 
 /// A field of the header's @SQ line for this contig.
 std::optional<std::string> contig_field(sam_hdr_t& header, int contig, const char* key);
-void remove_contig_field(sam_hdr_t& header, int contig, const char* key);
 
 class HtsFile {
  public:
