@@ -13,7 +13,7 @@ namespace {
 constexpr std::size_t kSampleSymbols = std::size_t{1} << 19;
 constexpr std::size_t kLeastReads = 32;
 
-/// More would gain under 0.1%, and the search picks among so few by one shuffle.
+/// With loss, more would gain under 0.1%. The search picks among so few by one shuffle.
 constexpr std::size_t kMotifClasses = 8;
 static_assert(kMotifClasses <= kMaxMotifClasses);
 
